@@ -17,11 +17,20 @@ ROUTINES: list[Any] = []
 
 def compiled(function: Function) -> Function:
     """Compile with numba on first use, keep the machine code on disk, and keep the signature for mypy."""
+    return _compile(function)
+
+
+def compiled_sums(function: Function) -> Function:
+    """Likewise, but long sums may be added up in any order, as BLAS does, and so many terms at a time."""
+    return _compile(function, fastmath={"reassoc", "contract"})
+
+
+def _compile(function: Function, **options: object) -> Function:
     # Numba names the cached code after the function, and renews it only when the function's own file
     # changes. But the code holds that of its callees in other files too, so their text goes into the name.
     if others := _source_files(function) - {function.__code__.co_filename}:
         function.__qualname__ += f"_{sum(map(_checksum, others)):x}"
-    compile_ = partial(numba.njit, function, nogil=True, error_model="numpy")
+    compile_ = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
     try:
         ROUTINES.append(compile_(cache=True))
     except RuntimeError:  # no folder can be written to

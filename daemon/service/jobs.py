@@ -15,6 +15,7 @@ from tocsin.daemon.workers.worker import CallError, DeadlineError, WorkerLostErr
 from tocsin.processors.engine.job import Job, Outcome
 from tocsin.processors.engine.rehearsal import rehearse
 from tocsin.processors.engine.stage import Earth
+from tocsin.processors.tensor.wphase.tables import fill_tables
 
 log = structlog.get_logger()
 
@@ -34,9 +35,11 @@ def _worker_earth(settings: Settings) -> Earth:
     return _earth
 
 
-def _prepare(settings: Settings) -> None:
-    _worker_earth(settings)
+def _prepare(settings: Settings, lane: Lane) -> None:
+    earth = _worker_earth(settings)
     rehearse()
+    if lane == _HEAVY and settings.mode == "live":  # the data of an exercise wait for its jobs
+        fill_tables(earth.modes)
 
 
 def _run(job: Job, settings: Settings) -> Outcome:
@@ -47,7 +50,7 @@ class JobRunner:
     def __init__(self, settings: Settings, instruments: Instruments) -> None:
         self._settings, self._instruments = settings, instruments
         self._urgent, self._heavy, self._background = (
-            Pool(lane, partial(_prepare, settings)) for lane in (_URGENT, _HEAVY, _BACKGROUND)
+            Pool(lane, partial(_prepare, settings, lane)) for lane in (_URGENT, _HEAVY, _BACKGROUND)
         )
         self.pools = (self._urgent, self._heavy)
         """Those that always run, and without which an alert would be late."""

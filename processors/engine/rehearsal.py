@@ -9,7 +9,8 @@ from tocsin.processors.detection.picker.settings import PickerSettings
 from tocsin.processors.detection.rehearsal import rehearse_association
 from tocsin.processors.earth.regions import region_name
 from tocsin.processors.simulation.network import global_network
-from tocsin.processors.tsunami.travel import warm_up
+from tocsin.processors.tensor.wphase import windows
+from tocsin.processors.tsunami import travel
 from tocsin.processors.waveform.inventory import Inventory
 from tocsin.processors.waveform.store import WaveformStore
 from tocsin.processors.waveform.trace import Packet
@@ -23,7 +24,8 @@ def rehearse() -> None:
     for kind in (np.int32, np.float32, np.float64):
         _rehearse_picking(kind)
     rehearse_association()
-    warm_up()
+    travel.warm_up()
+    windows.warm_up()
     region_name(0.0, 0.0)
 
 

@@ -55,13 +55,18 @@ def restitute(trace: Trace, target: PolesZeros, reference_hz: float, rest_s: flo
     should lie in the band of interest. The mean of the first `rest_s` seconds is taken as zero: keep the
     signal out of them.
     """
-    if trace.channel.response is None:
-        raise InputError(f"{trace.channel.id} has no instrument response")
-    if not len(trace.counts):
-        return np.zeros(0)
-    sections = _sections(target, trace.channel.response.transfer, trace.rate_hz, reference_hz)
-    rest = trace.counts[: max(1, round(rest_s * trace.rate_hz))].mean()
-    return np.asarray(signal.sosfilt(sections, trace.counts - rest))
+    rest = trace.counts[: max(1, round(rest_s * trace.rate_hz))]
+    return restitute_counts(trace.counts - (rest.mean() if len(rest) else 0), trace, target, reference_hz)
+
+
+def restitute_counts(counts: Array, like: Trace, target: PolesZeros, reference_hz: float) -> Array:
+    """As `restitute`, along the last axis, for counts of the trace's channel and rate that begin at rest."""
+    if like.channel.response is None:
+        raise InputError(f"{like.channel.id} has no instrument response")
+    if not counts.size:
+        return np.zeros(counts.shape)
+    sections = _sections(target, like.channel.response.transfer, like.rate_hz, reference_hz)
+    return np.asarray(signal.sosfilt(sections, counts))
 
 
 @lru_cache(maxsize=8192)

@@ -4,13 +4,13 @@ Restitution integrates three times, so an error of a few counts in that zero rin
 shape of the ringing is known, though, and where it may matter it is taken out of record and prediction alike.
 """
 
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from tocsin.processors.arrays import Array
 from tocsin.processors.tensor.wphase.bands import Band
-from tocsin.processors.waveform.filters import restitute
+from tocsin.processors.waveform.filters import restitute_counts
 from tocsin.processors.waveform.trace import Trace
 
 # Ringing that may reach this part of a record's amplitude is taken out.
@@ -23,16 +23,23 @@ def displacement_and_ringing(trace: Trace, band: Band, onset: float) -> tuple[Ar
     Tapered means and a slow fade-in keep the microseisms out of both.
     """
     lead = trace.counts[trace.window(trace.start, onset)]
-    zero, early, late = (
-        np.average(part, weights=np.hanning(len(part))) for part in (lead, *np.array_split(lead, 2))
-    )
-    fade = np.ones(len(trace.counts))
-    fade[: len(lead) // 2] = np.hanning(len(lead))[: len(lead) // 2]
-    motion, ringing = (
-        restitute(replace(trace, counts=fade * counts), band.response, band.centre_hz, rest_s=0.0)
-        for counts in (trace.counts - zero, max(abs(early - zero), abs(late - zero)))
-    )
+    half, middle = len(lead) // 2, (len(lead) + 1) // 2
+    zero, early, late = map(_tapered_mean, (lead, lead[:middle], lead[middle:]))
+    counts = np.empty((2, len(trace.counts)))
+    counts[0], counts[1] = trace.counts - zero, max(abs(early - zero), abs(late - zero))
+    counts[:, :half] *= _taper(len(lead))[:half]
+    motion, ringing = restitute_counts(counts, trace, band.response, band.centre_hz)
     return motion, ringing
+
+
+def _tapered_mean(counts: Array) -> float:
+    taper = _taper(len(counts))
+    return float(counts @ taper / taper.sum())
+
+
+@lru_cache(maxsize=16)
+def _taper(count: int) -> Array:
+    return np.hanning(count)
 
 
 def shape_to_ignore(motion: Array, ringing: Array) -> Array:

@@ -31,17 +31,18 @@ def robust_fit(products: Array, votes: Array, floor: float, prior_sigma: Array, 
     """Iteratively reweighted least squares, for many sets of votes at once.
 
     `products` is [channel, n + 1, n + 1]: the mean products of n columns and, last, the data. `votes` is
-    [set, channel]. The Gaussian prior has a `prior_sigma` for each parameter.
+    [set, channel]. The Gaussian prior has a `prior_sigma` for each parameter. Further axes before those of
+    `products` are separate problems, and stand first in the result too.
     """
     size = products.shape[-1]
-    flat, votes = products.reshape(len(products), -1), votes * _SAMPLES_PER_CHANNEL
-    precision = prior_sigma**-2.0
-    squared = np.broadcast_to(products[:, -1, -1], votes.shape)
-    whole, held = np.full((len(votes), size), -1.0), np.diag(precision)
+    flat, votes = products.reshape(*products.shape[:-2], -1), votes * _SAMPLES_PER_CHANNEL
+    precision, squared = prior_sigma**-2.0, products[..., None, :, -1, -1]
+    whole, held = np.full((*products.shape[:-3], len(votes), size), -1.0), np.diag(precision)
     for raised in _FLOOR_STEPS:
-        summed = ((votes / (squared + (raised * floor) ** 2)) @ flat).reshape(-1, size, size)
-        pull = summed[:, :-1, -1] + precision * prior_mean
-        whole[:, :-1] = parameters = np.linalg.solve(summed[:, :-1, :-1] + held, pull[..., None])[..., 0]
-        squared = np.maximum((whole[:, :, None] * whole[:, None]).reshape(len(whole), -1) @ flat.T, 0)
-    cost = np.sum(votes * np.log(squared + floor**2), axis=1) + (parameters - prior_mean) ** 2 @ precision
-    return Fit(whole[:, :-1], squared, cost / 2)
+        summed = ((votes / (squared + (raised * floor) ** 2)) @ flat).reshape(*whole.shape, size)
+        pull = summed[..., :-1, -1] + precision * prior_mean
+        whole[..., :-1] = parameters = np.linalg.solve(summed[..., :-1, :-1] + held, pull[..., None])[..., 0]
+        pairs = (whole[..., None] * whole[..., None, :]).reshape(*whole.shape[:-1], -1)
+        squared = np.maximum(pairs @ flat.mT, 0)
+    cost = np.sum(votes * np.log(squared + floor**2), axis=-1) + (parameters - prior_mean) ** 2 @ precision
+    return Fit(whole[..., :-1], squared, cost / 2)

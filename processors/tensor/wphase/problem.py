@@ -1,6 +1,7 @@
 """The W-phase inverse problem: the records, what is known beforehand, and the fit at a trial centroid."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,8 +16,10 @@ from tocsin.processors.tensor.coverage import station_weights
 from tocsin.processors.tensor.solution import Centroid
 from tocsin.processors.tensor.wphase.bands import Band
 from tocsin.processors.tensor.wphase.fitting import Fit, robust_fit
-from tocsin.processors.tensor.wphase.kernels import DEPTHS_KM, DEVIATORIC, UNIT_NM, Kernels, Samples
+from tocsin.processors.tensor.wphase.kernels import DEVIATORIC, Kernels
 from tocsin.processors.tensor.wphase.records import Record, rms
+from tocsin.processors.tensor.wphase.tables import DEPTHS_KM, UNIT_NM, Samples
+from tocsin.processors.tensor.wphase.windows import mean_products
 
 ELEMENTS = len(DEVIATORIC)
 _LEAST_HALF_DURATION_S = 2.0
@@ -73,18 +76,17 @@ class Problem:
         travel_times: TravelTimes,
     ) -> None:
         self.records, self.origin, self.band = records, origin, band
-        self._kernels = Kernels(modes, records, band)
         # An origin at the wrong depth has the wrong time, by as much as keeps its P waves on time.
         onsets_s = travel_times.time_s("P", 60.0, origin.depth_km) - travel_times.time_s("P", 60.0, DEPTHS_KM)
         self._onset_s = dict(zip(DEPTHS_KM, onsets_s.tolist(), strict=True))
         self.depths_km: tuple[float, ...] = DEPTHS_KM
-        typical_m = self._kernels.typical_m(self.centroid(self.start))
+        self._kernels = Kernels(modes, records, band, self.centroid(self.start))
+        typical_m, windows = self._kernels.typical_m, self._kernels.windows
         apparent = np.array([rms(record.displacement_m) for record in records]) / typical_m
         self._unit = float(np.median(apparent))
         self.scale_m = typical_m * self._unit
-        self._samples = self._kernels.in_window.sum(axis=1)
-        self._per_typical = (1 / typical_m).astype(np.float32)[:, None, None]
-        self.data = np.zeros_like(self._kernels.in_window)
+        self._samples = np.diff(windows)[:, 0]
+        self.data = np.zeros((len(records), windows.max()), np.float32)
         for row, record, scale_m in zip(self.data, records, self.scale_m, strict=True):
             row[record.window] = record.displacement_m / scale_m
         self._vertical = np.array([record.channel.is_vertical for record in records])
@@ -134,22 +136,28 @@ class Problem:
 
     def synthetics(self, trial: Trial, fit: Fit) -> Samples:
         """In the units of `data`."""
-        return np.asarray(fit.parameters[0, :ELEMENTS].astype(np.float32) @ self._columns(trial))
+        return self._kernels.synthetics(self.centroid(trial), fit.parameters[0, :ELEMENTS])
 
     def fit(self, trial: Trial) -> Fit:
         """The best tensor at this very centroid. The cost leaves out how likely the epicentral offset is."""
         fit = self._fit_elements(self._products(self._columns(trial)))
         return replace(fit, cost=fit.cost + self._depth_cost(trial.depth_km, 0.0))
 
+    def costs(self, trials: Sequence[Trial]) -> Array:
+        """The cost that `fit` would give each, but quicker."""
+        fits = self._fit_elements(np.array([self._products(self._columns(trial)) for trial in trials]))
+        return np.asarray(fits.cost[:, 0] + self._depth_cost(np.array([one.depth_km for one in trials]), 0.0))
+
     def linearise(self, trial: Trial) -> Linearised:
         columns = self._columns(trial)
         fit = self._fit_elements(self._products(columns))
-        here = fit.parameters[0].astype(np.float32) @ columns
+        elements = fit.parameters[0].astype(np.float32)
+        here = elements @ columns
         nudged = (
             (replace(trial, north_km=trial.north_km + _NUDGE_KM), _NUDGE_KM),
             (replace(trial, east_km=trial.east_km + _NUDGE_KM), _NUDGE_KM),
         )
-        later = (self.synthetics(replace(trial, delay_s=trial.delay_s + _NUDGE_S), fit) - here) / _NUDGE_S
+        later = (elements @ self._columns(replace(trial, delay_s=trial.delay_s + _NUDGE_S)) - here) / _NUDGE_S
         slopes = [(self.synthetics(other, fit) - here) / step for other, step in nudged]
         return Linearised(trial, self._products(np.concatenate([columns, np.stack([*slopes, later], 1)], 1)))
 
@@ -183,18 +191,19 @@ class Problem:
         enough = len(verticals) >= _LEAST_VERTICALS
         return math.sqrt(min(usual, np.quantile(verticals, 0.6)) if enough else usual)
 
-    def _depth_cost(self, depth_km: float, jitter: Array | float) -> Array:
+    def _depth_cost(self, depth_km: Array | float, jitter: Array | float) -> Array:
         """Cauchy's distribution: its tails let the data overrule a hypocentre that is far off."""
         sigma_km = max(_LEAST_DEPTH_SIGMA_KM, (self.origin.depth_error_km or 0.0) / 2)
         sigma_km = _UNKNOWN_DEPTH_SIGMA_KM if self.origin.depth_fixed else sigma_km
         return np.asarray(np.log1p(((depth_km - self.origin.depth_km) / sigma_km - jitter) ** 2))
 
     def _columns(self, trial: Trial) -> Samples:
-        return self._kernels.at(self.centroid(trial)) * self._per_typical
+        return self._kernels.at(self.centroid(trial))
 
     def _products(self, columns: Samples) -> Array:
-        rows = np.concatenate([columns, self.data[:, None]], axis=1)
-        return np.asarray((rows @ rows.mT).astype(float) / self._samples[:, None, None])
+        products = np.empty((len(columns), columns.shape[1] + 1, columns.shape[1] + 1))
+        mean_products(columns, self.data, self._kernels.windows, products)
+        return products
 
     def _fit_elements(self, products: Array) -> Fit:
         return robust_fit(products, self.votes[None], self.floor, self._element_sigma, np.zeros(ELEMENTS))

@@ -8,7 +8,7 @@ import numpy as np
 
 from tocsin.processors.arrays import Array
 from tocsin.processors.detection.origin import Origin
-from tocsin.processors.earth.geography import arc, distance_azimuth
+from tocsin.processors.earth.geography import distance_azimuth
 from tocsin.processors.earth.greens import STEP_S
 from tocsin.processors.earth.traveltimes import TravelTimes
 from tocsin.processors.errors import TooFewDataError
@@ -60,7 +60,7 @@ def make_records(
     places = np.array([(one.channel.latitude, one.channel.longitude) for one in selection.traces]).reshape(
         -1, 2
     )
-    distances_deg, _ = distance_azimuth(origin.latitude, origin.longitude, *places.T)
+    distances_deg, azimuths_deg = distance_azimuth(origin.latitude, origin.longitude, *places.T)
     onsets = origin.time + travel_times.time_s("P", distances_deg, origin.depth_km)
     records, faults, refusals = [], list(selection.faults), Counter({"dead": len(selection.faults)})
     for index, (trace, window_s) in enumerate(
@@ -72,7 +72,8 @@ def make_records(
             if refusal in _FAULTS:
                 faults.append(ChannelFault(trace.channel.id, *_FAULTS[refusal]))
         else:
-            records.append(_record(trace.unclipped(), selection.site_ids[index], origin, band, onset))
+            path = float(distances_deg[index]), float(azimuths_deg[index])
+            records.append(_record(trace.unclipped(), selection.site_ids[index], path, origin, band, onset))
     require_enough(records, refusals)
     return records, faults
 
@@ -101,9 +102,11 @@ def _refusal(trace: Trace, band: Band, onset: float, least_end: float) -> str | 
     return None if np.ptp(trace.counts) else "dead"
 
 
-def _record(trace: Trace, site_id: str, origin: Origin, band: Band, onset: float) -> Record:
-    path = arc(origin, trace.channel)
-    last_s = min(onset + float(band.window_s(path.distance_deg)), trace.end) - origin.time
+def _record(
+    trace: Trace, site_id: str, path: tuple[float, float], origin: Origin, band: Band, onset: float
+) -> Record:
+    distance_deg, azimuth_deg = path
+    last_s = min(onset + float(band.window_s(distance_deg)), trace.end) - origin.time
     window = slice(math.ceil((onset - origin.time) / STEP_S), math.floor(last_s / STEP_S) + 1)
     times = origin.time + np.arange(window.start, window.stop) * STEP_S
     whole = displacement_and_ringing(trace, band, onset)
@@ -111,9 +114,7 @@ def _record(trace: Trace, site_id: str, origin: Origin, band: Band, onset: float
     ignored = shape_to_ignore(motion, ringing)
     before_p_m = rms(whole[0][trace.window(onset - _NOISE_WINDOW_S, onset)])
     motion -= ignored * (ignored @ motion)
-    return Record(
-        trace.channel, site_id, path.distance_deg, path.azimuth_deg, window, motion, ignored, before_p_m
-    )
+    return Record(trace.channel, site_id, distance_deg, azimuth_deg, window, motion, ignored, before_p_m)
 
 
 def rms(samples: Array) -> float:

@@ -12,9 +12,9 @@ import numpy as np
 
 from tocsin.processors.arrays import Array
 from tocsin.processors.earth.greens import STEP_S
-from tocsin.processors.tensor.wphase.kernels import Samples
 from tocsin.processors.tensor.wphase.problem import Problem
 from tocsin.processors.tensor.wphase.records import Record, rms
+from tocsin.processors.tensor.wphase.tables import Samples
 from tocsin.processors.waveform.faults import ChannelFault
 
 Verdict = Literal["used", "noisy", "gain", "polarity", "dead"]

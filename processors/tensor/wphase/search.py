@@ -30,7 +30,7 @@ def scan(problem: Problem, around: Trial) -> Trial:
     delays_s = np.arange(0.0, problem.band.longest_delay_s, step_s).tolist()
     depths_km = [depth for depth in problem.depths_km if depth in (around.depth_km, *_COARSE_DEPTHS_KM)]
     trials = [replace(around, depth_km=depth, delay_s=delay) for depth in depths_km for delay in delays_s]
-    return min(trials, key=lambda trial: float(problem.fit(trial).cost[0]))
+    return trials[int(np.argmin(problem.costs(trials)))]
 
 
 def rival_source(problem: Problem, trial: Trial) -> Trial | None:
@@ -49,8 +49,8 @@ def rival_source(problem: Problem, trial: Trial) -> Trial | None:
         for delay_s in (trial.delay_s, *grid_s.tolist())
         if not 2 * EARLIEST_DELAY_S < delay_s < _LATE * half_s
     ]
-    costs = [float(problem.fit(rival).cost[0]) for rival in rivals]
-    return rivals[int(np.argmin(costs))] if min(costs) < fit.cost[0] - _CLEAR_COST else None
+    costs = problem.costs(rivals)
+    return rivals[int(np.argmin(costs))] if costs.min() < fit.cost[0] - _CLEAR_COST else None
 
 
 def descend(problem: Problem, trial: Trial) -> Trial:
