@@ -28,19 +28,19 @@ class Inventory:
         epochs: dict[str, list[Channel]] = defaultdict(list)
         for channel in sorted(channels, key=lambda channel: (channel.id, channel.start)):
             epochs[channel.id].append(channel)
-        self._epochs = dict(epochs)
+        self._newest_first = {name: group[::-1] for name, group in epochs.items()}
         self._site_of = _group_into_sites(list(self))
 
     def __iter__(self) -> Iterator[Channel]:
         """Every epoch of every channel, in order of id and time."""
-        return (channel for epochs in self._epochs.values() for channel in epochs)
+        return (channel for epochs in self._newest_first.values() for channel in reversed(epochs))
 
     def __len__(self) -> int:
-        return len(self._epochs)
+        return len(self._newest_first)
 
     def find(self, channel_id: str, time: float) -> Channel | None:
         """The epoch in force at a time. Of two that overlap, the one that began later."""
-        for channel in reversed(self._epochs.get(channel_id, ())):
+        for channel in self._newest_first.get(channel_id, ()):
             if channel.start <= time < channel.end:
                 return channel
         return None

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tocsin.processors.arrays import Array, BoolArray, IntArray
+from tocsin.processors.compiled import compiled
+from tocsin.processors.lanes import WIDTH, if_less, joined, lane, load
 from tocsin.processors.waveform.channel import Channel
 
 # Feedback seismometers leave their linear range at 8 to 15 mm/s, often without a flat top.
@@ -13,6 +15,7 @@ _LINEAR_RANGE_M_S = 0.012
 _SILENCE_M_S = 5e-9
 # No digitiser in use clips at a smaller swing.
 _SMALLEST_RAIL_COUNTS = 1e4
+_FEWEST_ON_RAIL = 3
 # A natural crest that repeats a value three times leaves it by a few counts; a rail is left by far more.
 _STEP_OFF_RAIL_COUNTS = 50.0
 # Gain-ranging digitisers round large values coarsely, so the step must be many times their rounding too.
@@ -45,9 +48,25 @@ _PLATEAUS = (
 )
 
 
+_SMALLEST_PLATEAU_COUNTS = min(plateau.swing_counts for plateau in _PLATEAUS)
+
+
+@compiled
 def may_clip(counts: Array) -> bool:
     """A quick look, which clears most records."""
-    return bool(counts.max() - counts.min() >= _SMALLEST_RAIL_COUNTS)
+    lows = highs = load(counts[-WIDTH:])
+    for i in range(len(counts) // WIDTH):
+        four = joined(counts[WIDTH * i], counts[WIDTH * i + 1], counts[WIDTH * i + 2], counts[WIDTH * i + 3])
+        lows, highs = if_less(four, lows, four, lows), if_less(highs, four, four, highs)
+    lowest = highest = counts[0]
+    for i in range(WIDTH):
+        lowest, highest = min(lowest, lane(lows, i)), max(highest, lane(highs, i))
+    if not _SMALLEST_RAIL_COUNTS <= highest - lowest < _SMALLEST_PLATEAU_COUNTS:
+        return bool(highest - lowest >= _SMALLEST_RAIL_COUNTS)
+    at_lowest = at_highest = 0
+    for i in range(len(counts)):
+        at_lowest, at_highest = at_lowest + (counts[i] == lowest), at_highest + (counts[i] == highest)
+    return max(at_lowest, at_highest) >= _FEWEST_ON_RAIL
 
 
 def clipped_samples(channel: Channel, counts: Array) -> IntArray:
@@ -90,11 +109,11 @@ def _on_upper_rail(swing: Array) -> BoolArray:
             if _flat_crests(height, plateau) >= plateau.crests:
                 return np.asarray(height >= 1 - plateau.top)
     at_peak = np.asarray(swing == peak)
-    if peak >= _SMALLEST_RAIL_COUNTS and at_peak.sum() >= 3:
+    if peak >= _SMALLEST_RAIL_COUNTS and at_peak.sum() >= _FEWEST_ON_RAIL:
         step = max(_STEP_OFF_RAIL_COUNTS, _STEP_OFF_RAIL_QUANTA * _quantum(swing))
         for first, stop in _spans(at_peak):
             beside = min(swing[max(first - 1, 0)], swing[min(stop, len(swing) - 1)])
-            if stop - first >= 3 and peak - beside > step:
+            if stop - first >= _FEWEST_ON_RAIL and peak - beside > step:
                 return at_peak
     return np.zeros(len(swing), bool)
 

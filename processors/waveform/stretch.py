@@ -58,7 +58,7 @@ class Stretch:
         return self
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Packed:
     start: float
     rate_hz: float

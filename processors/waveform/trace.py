@@ -72,7 +72,8 @@ class Trace:
         return self.between(self.start, self.clipped_at - 0.5 / self.rate_hz)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+# Not frozen, for the same reason as a Stretch.
+@dataclass(slots=True, eq=False)
 class Run:
     """New samples of a channel, later than all before them."""
 

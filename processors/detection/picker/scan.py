@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from tocsin.processors.arrays import Array
 from tocsin.processors.compiled import compiled
+from tocsin.processors.lanes import WIDTH, if_less, lane, load, spread
 
 ORDER = 3  # The microseism may be 40 dB above the noise two octaves higher.
 _NOISE_CAP = 2.5  # Power above this many times the noise is not noise, so an emergent onset still triggers.
-_SURELY_NOISE = 2.25  # Below the cap, and no more than the least trigger ratio, squared.
 _STALE_NOISE = 5.0  # A level this many times the present power is left from a burst or a coda,
 _STALE_FALL = 4.0  # and falls this many times faster.
-_CHUNK = 256  # samples
+_CHUNK = 768  # samples, which is more than a 512-byte record holds
 NEVER = 2**62
 
 DESIGN = np.dtype(
@@ -81,45 +81,39 @@ def _exceeds(design: Any, levels: Any, clock: Any, sample: float, triggered: boo
 
 
 @compiled
-def _glide(counts: NDArray[Any], design: Any, levels: Any, triggered: bool) -> bool:
-    """What `_exceeds` does to a settled band outside a hold, with its state in registers, which is three
-    times as quick. False if the band triggers, and `levels` is then of no use."""
-    (a1, a2), (b1, b2), (c1, c2) = design.poles[0], design.poles[1], design.poles[2]
-    (u1, u2), (v1, v2), (w1, w2) = levels.memory[0], levels.memory[1], levels.memory[2]
-    gain, short, long, threshold, floor = (
-        design.gain,
-        design.short,
-        design.long,
-        design.threshold,
-        design.floor,
-    )
-    offset, signal, noise = levels.offset, levels.signal, levels.noise
+def _glide(counts: NDArray[Any], designs: Any, bank: Any, first_triggered: bool) -> bool:
+    """What `_exceeds` does to settled bands outside a hold, to the last bit, but to four at a time.
+
+    False if one triggers, and `bank` is then of no use.
+    """
+    poles, memory = designs.poles, bank.memory
+    a1, b1, c1 = load(poles[:, 0, 0]), load(poles[:, 1, 0]), load(poles[:, 2, 0])
+    a2, b2, c2 = load(poles[:, 0, 1]), load(poles[:, 1, 1]), load(poles[:, 2, 1])
+    u1, v1, w1 = load(memory[:, 0, 0]), load(memory[:, 1, 0]), load(memory[:, 2, 0])
+    u2, v2, w2 = load(memory[:, 0, 1]), load(memory[:, 1, 1]), load(memory[:, 2, 1])
+    gain, short, long = load(designs.gain), load(designs.short), load(designs.long)
+    threshold, floor = load(designs.threshold), load(designs.floor)
+    offset, signal, noise = load(bank.offset), load(bank.signal), load(bank.noise)
+    stale, fall, cap = spread(_STALE_NOISE), spread(_STALE_FALL) * long, spread(_NOISE_CAP)
+    tripped, yes = spread(0.0), spread(1.0)
     for i in range(len(counts)):
-        u = (float(counts[i]) - offset) * gain - a1 * u1 - a2 * u2
+        u = (spread(float(counts[i])) - offset) * gain - a1 * u1 - a2 * u2
         v = u - u2 - b1 * v1 - b2 * v2
         w = v - v2 - c1 * w1 - c2 * w2
-        signal += short * ((w - w2) * (w - w2) - signal)
+        signal = signal + short * ((w - w2) * (w - w2) - signal)
         u1, u2, v1, v2, w1, w2 = u, u1, v, v1, w, w1
-        if triggered:
-            continue
-        if signal * _STALE_NOISE >= noise and signal <= _SURELY_NOISE * noise:
-            noise += long * (signal - noise)
-        elif signal > threshold * (noise + floor):
-            return False
-        elif signal * _STALE_NOISE < noise:
-            noise += _STALE_FALL * long * (signal - noise)
-        else:
-            noise += long * (min(signal, _NOISE_CAP * (noise + floor)) - noise)
-    memory = levels.memory
-    memory[0, 0], memory[0, 1], memory[1, 0], memory[1, 1], memory[2, 0], memory[2, 1] = (
-        u1,
-        u2,
-        v1,
-        v2,
-        w1,
-        w2,
-    )
-    levels.signal, levels.noise, levels.age = signal, noise, levels.age + len(counts)
+        tripped = if_less(threshold * (noise + floor), signal, yes, tripped)
+        most = cap * (noise + floor)
+        weight = if_less(signal * stale, noise, fall, long)
+        noise = noise + weight * (if_less(most, signal, most, signal) - noise)
+    for b in range(min(WIDTH, len(bank))):
+        bank[b].signal, bank[b].age = lane(signal, b), bank[b].age + len(counts)
+        for k, (last, before) in enumerate(((u1, u2), (v1, v2), (w1, w2))):
+            memory[b, k, 0], memory[b, k, 1] = lane(last, b), lane(before, b)
+        if b or not first_triggered:
+            if lane(tripped, b):
+                return False
+            bank[b].noise = lane(noise, b)
     return True
 
 
@@ -135,11 +129,12 @@ def _pass_quietly(counts: NDArray[Any], designs: Any, bank: Any, clock: Any) -> 
         previous = float(counts[i])
         if flat == clock.dead:
             return False
-    trial = bank.copy()
     for b in range(len(bank)):
-        design = designs[b]
-        settled = bank[b].age > design.settle and (clock.seen - design.settle) * design.long >= 1
-        if not (settled and _glide(counts, design, trial[b], b == 0 and clock.swing_due != NEVER)):
+        if bank[b].age <= designs[b].settle or (clock.seen - designs[b].settle) * designs[b].long < 1:
+            return False
+    trial = bank.copy()
+    for b in range(0, len(bank), WIDTH):
+        if not _glide(counts, designs[b:], trial[b:], b == 0 and clock.swing_due != NEVER):
             return False
     for b in range(len(bank)):
         bank[b] = trial[b]
@@ -168,7 +163,11 @@ def _step_through(counts: NDArray[Any], designs: Any, bank: Any, clock: Any) -> 
 
 @compiled
 def scan(counts: NDArray[Any], first: int, designs: Any, bank: Any, clocks: Any) -> tuple[int, int]:
-    """Take samples from `first` until one calls for a decision. Gives the next index and the reasons."""
+    """Take samples from `first` until one calls for a decision. Gives the next index and the reasons.
+
+    The three tables come as bytes: to recognise their types would take numba as long as the work.
+    """
+    designs, bank, clocks = designs.view(DESIGN), bank.view(LEVELS), clocks.view(CLOCK)
     for start in range(first, len(counts), _CHUNK):
         chunk = counts[start : start + _CHUNK]
         if not _pass_quietly(chunk, designs, bank, clocks[0]):

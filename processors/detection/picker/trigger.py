@@ -28,7 +28,7 @@ _ROUNDING_POWER = 0.1  # Of integer counts. Without it a dead channel would trig
 class Trigger:
     """The state of one channel since its last gap."""
 
-    __slots__ = ("_bank", "_clock", "_designs")
+    __slots__ = ("_bank", "_bytes", "_clock", "_designs")
 
     def __init__(self, scales: Scales, vertical: bool, integers: bool) -> None:
         self._designs = _design_bank(scales, vertical, integers)
@@ -40,10 +40,11 @@ class Trigger:
         self._clock["armed"] = round(scales.warm_up_s * scales.rate_hz)
         self._clock["dead"] = round(scales.flat_s * scales.rate_hz)
         self._clock["onset_due"] = self._clock["swing_due"] = NEVER
+        self._bytes = self._designs.view(np.uint8), self._bank.view(np.uint8), self._clock.view(np.uint8)
 
     def scan(self, counts: NDArray[Any], first: int) -> tuple[int, int]:
         """The index at which to go on, and why it stopped there. Each reason must be answered below."""
-        return scan(counts, first, self._designs, self._bank, self._clock)
+        return scan(counts, first, *self._bytes)
 
     @property
     def samples_since_onset(self) -> int:

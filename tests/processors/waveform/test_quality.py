@@ -7,6 +7,7 @@ from scipy import signal
 
 from tests.support.channels import T0, channel, noise, packets
 from tocsin.processors.waveform.inventory import Inventory
+from tocsin.processors.waveform.quality import clipped_samples, may_clip
 from tocsin.processors.waveform.store import WaveformStore
 
 TIMES = np.arange(20 * 600) / 20
@@ -28,6 +29,18 @@ def test_clipping_on_one_side_below_full_scale_is_found_where_it_begins(side, ra
     wave = 3e6 * GROWING
     counts = side * np.minimum(wave, 1.7e6) + noise(len(wave), rms=rail_noise)
     assert clipped_at(counts.astype(np.int32)) == pytest.approx(TIMES[np.argmax(wave > 1.7e6)], abs=0.5)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("size", range(12, 16))
+def test_the_quick_look_sees_a_low_rail_wherever_it_lies_in_a_record(side, size):
+    for first in range(size - 2):
+        counts = noise(size).astype(float)
+        counts[first : first + 3] = side * 32767
+        assert may_clip(counts)
+        assert clipped_samples(channel(), counts).tolist() == [first, first + 1, first + 2]
+        counts[first] -= side
+        assert not may_clip(counts)
 
 
 def test_clipping_is_found_after_decimation_to_one_sample_a_second():

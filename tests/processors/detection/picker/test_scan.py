@@ -6,9 +6,11 @@ from tocsin.processors.detection.picker import scan
 from tocsin.processors.detection.picker.bands import scales_for
 from tocsin.processors.detection.picker.trigger import Trigger
 
+SIX_BANDS = GLOBAL.model_copy(update={"bands_hz": tuple((low, 2 * low) for low in (0.5, 0.7, 1, 1.5, 2, 3))})
+
 
 @pytest.mark.parametrize("vertical", [True, False])
-@pytest.mark.parametrize("settings", [GLOBAL, REGIONAL])
+@pytest.mark.parametrize("settings", [GLOBAL, REGIONAL, SIX_BANDS])
 def test_the_quick_way_through_quiet_data_leaves_the_very_state_of_the_slow_one(settings, vertical):
     # Noise that falls to a tenth and then swells takes every branch. The onset ends the scan.
     size = np.interp(np.arange(18_000), [0, 6000, 6010, 9000, 15_000], [1, 1, 0.1, 0.1, 1])
