@@ -68,7 +68,7 @@ class Driver:
         self._catch_up = CatchUp(recovery.checkpoint) if recovery.checkpoint and recovery.events else None
         self._picked_until = recovery.checkpoint.data_time if recovery.checkpoint else -math.inf
         self._arrived_s: float | None = None
-        """When the first packet since the last step came."""
+        """When the first packet came that no step has finished with."""
         self._landings: dict[tuple[str, str], _Flight] = {}
         """By event and stage, since the last step."""
         self._checkpointed_s = -_CHECKPOINT_S
@@ -120,6 +120,8 @@ class Driver:
             except Exception:
                 self._instruments.fail("engine")
             self._issue(now, arrived_s)
+        if self.engine.unfinished:  # the next step goes on with the work of these packets
+            self._arrived_s = arrived_s
 
     def act(self, action: Action) -> None:
         """Carry out an operator's action, and publish it at once, even during a backfill."""

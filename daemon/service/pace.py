@@ -43,8 +43,12 @@ class LivePace:
             # The engine's time cannot follow, and to it every new earthquake would seem too old for an alert.
             if (back_s := (self._driver.now or now) - now) > CLOCK_SLACK_S:
                 raise InputError(f"the wall clock was set back by {back_s:.0f} s; start again")
+            began_s = time.monotonic()
             self._driver.step(now)
-            await self._driver.until_a_job_lands(_TICK_S)
+            # Work that is left over goes on once the packets have had as long as the step took.
+            hurry = self._driver.engine.unfinished and not self._driver.catching_up
+            pause_s = min(time.monotonic() - began_s, _TICK_S) if hurry else _TICK_S
+            await self._driver.until_a_job_lands(pause_s)
 
     async def finish(self) -> None:
         while True:

@@ -13,7 +13,7 @@ from tocsin.processors.earth.regions import region_name
 from tocsin.processors.engine.action import OPERATOR_SCALE, Action, Orders, RefusedError
 from tocsin.processors.engine.event import Event
 from tocsin.processors.engine.job import FailedTask, Job, Outcome
-from tocsin.processors.engine.stage import Stage
+from tocsin.processors.engine.stage import Gatherer, Stage
 from tocsin.processors.magnitude.network import NetworkMagnitude
 from tocsin.processors.magnitude.preferred import preferred_magnitude
 from tocsin.processors.magnitude.settings import MagnitudeSettings
@@ -44,6 +44,9 @@ class Case:
         self.event = event
         self._issued = event if event.revision else None
         self._stages = {stage.name: stage for stage in stages}
+        self._gatherers = {stage.name: stage for stage in stages if isinstance(stage, Gatherer)}
+        self.is_gathering = False
+        """The last `plan` left records to cut for a task that is due."""
         self._settings = settings
         self._running: set[str] = set()
         self._resting: dict[str, float] = {}
@@ -81,6 +84,7 @@ class Case:
         self._change(_placed(replace(event, actions=(*event.actions, action)), located))
 
     def plan(self, waveforms: WaveformStore, now: float, final: bool) -> list[Job]:
+        self.is_gathering = False
         if self.event.status != "active":
             return []
         jobs = []
@@ -98,6 +102,8 @@ class Case:
                 self._running.add(name)
                 self._resting[name] = now + _REST_AFTER_FAILURE_S
                 jobs.append(Job(self.event.id, name, replace(self.event.origin, arrivals=()), task))
+            elif name in self._gatherers:
+                self.is_gathering |= self._gatherers[name].is_gathering
         return jobs
 
     def complete(self, job: Job, outcome: Outcome) -> None:

@@ -79,6 +79,11 @@ class Engine:
         """Whether association has left work for the next `advance`, so as not to hold up the packets."""
         return self._associator.behind
 
+    @property
+    def unfinished(self) -> bool:
+        """Whether the next `advance` has work that waits for no data: association, or records to cut."""
+        return self.behind or any(case.is_gathering for case in self._cases.values())
+
     def health(self, now: float) -> list[StationHealth]:
         return self._health.stations(now)
 

@@ -1,7 +1,7 @@
 """The one shape that all work on an event has: plan a task, run it anywhere, take in its result."""
 
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Protocol, TypeVar, runtime_checkable
 
 from tocsin.processors.earth.modes import ModeCatalogue
 from tocsin.processors.earth.traveltimes import TravelTimes
@@ -44,3 +44,12 @@ class Stage(Protocol[Result]):
 
     def absorb(self, event: Event, result: Result) -> Event:
         """The event with the result in it. The engine issues a revision if that changes what it says."""
+
+
+@runtime_checkable
+class Gatherer(Protocol):
+    """A stage that may take several calls of `plan` to cut the records for one task."""
+
+    @property
+    def is_gathering(self) -> bool:
+        """Whether the last call left some to cut."""

@@ -53,6 +53,10 @@ class WPhaseStage:
         self._discredited = False
         """An operator has disabled a station that the event's solution may rest on."""
 
+    @property
+    def is_gathering(self) -> bool:
+        return self._gathering is not None
+
     def plan(self, event: Event, waveforms: WaveformStore, now: float, final: bool) -> WPhaseTask | None:
         size = event.largest_magnitude
         under_way, self._gathering = self._gathering, None

@@ -7,6 +7,7 @@ from unittest.mock import Mock
 import pytest
 
 from tocsin.daemon.service import driver as module
+from tocsin.daemon.service import pace
 from tocsin.daemon.service.checkpoint import Checkpoint
 from tocsin.daemon.service.instruments import Instruments
 from tocsin.daemon.service.pace import LivePace
@@ -19,7 +20,7 @@ from tocsin.processors.errors import InputError
 def bench(monkeypatch):
     clock = SimpleNamespace(now_s=0.0)
     monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: clock.now_s, time=time.time))
-    engine, publisher = Mock(events=()), Mock()
+    engine, publisher = Mock(events=(), unfinished=False), Mock()
     engine.issue.return_value = engine.waveforms.latest_times.return_value = []
 
     async def work(job):
@@ -27,12 +28,13 @@ def bench(monkeypatch):
 
     driver = module.Driver(engine, work, publisher, Instruments(), Recovery(), "live")
 
-    async def round_at(second, *stages):
+    async def round_at(second, *stages, unfinished=False):
         """A packet comes at that second, and the step half a second later. Gives the moment behind it."""
         clock.now_s = second
         driver.feed([Mock()], second)
         clock.now_s += 0.5
         engine.advance.return_value = [Job("one", stage, Mock(), Mock()) for stage in stages]
+        engine.unfinished = unfinished
         driver.step(second)
         while driver.flights:  # noqa: ASYNC110
             await asyncio.sleep(0)
@@ -53,6 +55,23 @@ async def test_what_follows_from_a_chain_of_jobs_is_as_old_as_the_packet_behind_
 async def test_a_stage_that_is_always_busy_does_not_make_its_results_ever_older(bench):
     behind = [await bench(second, "magnitudes") for second in (1, 2, 3, 4)]
     assert behind == [1, 1, 1.5, 2.5]
+
+
+async def test_work_that_takes_several_steps_is_as_old_as_the_packet_behind_the_first(bench):
+    gathering = [await bench(1, unfinished=True), await bench(2, unfinished=True)]
+    assert [*gathering, await bench(3, "wphase"), await bench(4), await bench(5)] == [1, 1, 1, 1, 5]
+
+
+@pytest.mark.parametrize(("unfinished", "catching_up"), [(False, False), (True, False), (True, True)])
+async def test_only_work_that_is_left_over_cuts_the_pause_short(monkeypatch, unfinished, catching_up):
+    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=count(0, 0.004).__next__, time=time.time))
+    driver = Mock(now=None, catching_up=catching_up, engine=Mock(unfinished=unfinished))
+    driver.until_a_job_lands.side_effect = InterruptedError
+    with pytest.raises(InterruptedError):
+        await LivePace(driver).run()
+    driver.until_a_job_lands.assert_called_once_with(
+        0.004 if unfinished and not catching_up else pace._TICK_S
+    )
 
 
 async def test_a_large_batch_leaves_the_event_loop_its_turns():
