@@ -17,6 +17,7 @@ from benchmarks.cases import DATA
 from benchmarks.speed import load, packets, start
 from benchmarks.speed.report import machine
 
+_MINUTES = 37  # by when the last W-phase round is over
 _NEED_RECORDED_DATA = ("replay", "association")
 _ELSEWHERE = {
     "W-phase inversion": "python -m benchmarks.wphase",
@@ -33,7 +34,7 @@ def _association() -> Iterable[object]:
 
 def main() -> None:
     parts: dict[str, Callable[[], Iterable[object]]] = {
-        "packets": lambda: packets.measure(arguments.out),
+        "packets": packets.measure,
         "load": lambda: load.measure(arguments.out, arguments.speed, 60 * arguments.minutes),
         "association": _association,
         "replay": lambda: start.measure_replay(arguments.out),
@@ -42,13 +43,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; without any, all")
     parser.add_argument("--speed", type=float, default=4, help="of the earthquake, over real time")
-    parser.add_argument("--minutes", type=float, default=14, help="of the earthquake, up to 20")
-    parser.add_argument("--out", type=Path, default=Path("out/speed"), help="for 450 MB of simulated records")
+    parser.add_argument("--minutes", type=float, default=_MINUTES, help=f"of shaking, up to {_MINUTES}")
+    parser.add_argument("--out", type=Path, default=Path("out/speed"), help="for 750 MB of simulated records")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
-    if arguments.speed <= 0 or not 0 <= arguments.minutes <= 20:
-        parser.error("the speed must be above 0, and the minutes from 0 to 20")
+    if arguments.speed <= 0 or not 0 <= arguments.minutes <= _MINUTES:
+        parser.error(f"the speed must be above 0, and the minutes from 0 to {_MINUTES}")
     print(machine())
     for name in arguments.parts or parts:
         print(f"\n{name}", flush=True)

@@ -38,6 +38,7 @@ class Run:
     sent: int = 0
     taken: int = 0
     stalls: tuple[dict, ...] = ()
+    jobs: tuple[dict, ...] = ()
     collection_s: float = 0.0
     revisions: tuple[dict, ...] = ()
 

@@ -1,8 +1,10 @@
 """Records a second through our whole per-packet path, through plain ObsPy, and through decoding alone."""
 
+import gc
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
@@ -13,16 +15,19 @@ from pymseed import MS3Record
 from scipy.signal import butter, sosfilt
 
 from benchmarks.speed.report import Figure
-from benchmarks.speed.scenario import EARTHQUAKE, RATE_HZ, Scenario
+from benchmarks.speed.scenario import EARTHQUAKE, RATE_HZ, RECORDING, simulated_records
 from tocsin.daemon.assembly import build_engine
 from tocsin.daemon.ingest.waveforms.miniseed import Decoder
 from tocsin.daemon.settings import settings_from
 from tocsin.processors.engine.rehearsal import rehearse
+from tocsin.processors.simulation.network import global_network
 from tocsin.processors.waveform.inventory import Inventory
 
 Take = Callable[[bytes], object]
 _STATIONS = 50
-_ROUNDS = 3
+_ROUNDS = 7
+# Of the hour before the origin, the first half fills the buffers, and the second is timed.
+_NOISE = replace(RECORDING, before_s=3600)
 
 
 def obspy_path() -> Take:
@@ -53,28 +58,28 @@ def our_path(inventory: Inventory) -> Take:
 
 
 def _cost_us(make: Callable[[], Take], records: list[bytes]) -> float:
-    """The first third is not timed: the channels are then still being opened."""
-    take, first = make(), len(records) // 3
+    take, first = make(), len(records) // 2
     for record in records[:first]:
         take(record)
+    gc.collect()  # what the round before has left
     began = time.process_time()
     for record in records[first:]:
         take(record)
     return 1e6 * (time.process_time() - began) / (len(records) - first)
 
 
-def measure(folder: Path) -> Iterator[Figure]:
-    scenario = Scenario(folder, _STATIONS)
-    scenario.prepare()
-    index, inventory = scenario.index(), Inventory(scenario.channels())
-    records = [row.tobytes() for row in scenario.records()[index["row"][index["end"] < EARTHQUAKE.time]]]
+def measure() -> Iterator[Figure]:
+    channels = global_network(_STATIONS, RATE_HZ)
+    timed = sorted((end, record) for _, _, end, record in simulated_records(channels, _NOISE))
+    inventory, records = Inventory(channels), [record for end, record in timed if end < EARTHQUAKE.time]
     rehearse()
     quick = (
         lambda: our_path(inventory),
         lambda: Decoder().decode,
         lambda: lambda record: MS3Record.parse(record, unpack_data=True).np_datasamples.copy(),
     )
-    ours, floor, pymseed = np.min([[_cost_us(one, records) for one in quick] for _ in range(_ROUNDS)], axis=0)
+    rounds = [[_cost_us(one, records) for one in quick] for _ in range(_ROUNDS)]
+    ours, floor, pymseed = np.median(rounds, axis=0)
     baseline = _cost_us(obspy_path, records)
     yield Figure("Our whole path, a record of noise", ours, "µs")
     yield Figure("Plain ObsPy", baseline, "µs")

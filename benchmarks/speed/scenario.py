@@ -1,5 +1,6 @@
 """A great earthquake, simulated at a large network, as the 512-byte records that its stations would send."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,8 +28,8 @@ EARTHQUAKE = Earthquake(
     25.0,
     MomentTensor.from_fault(15, 18, 105, moment_of(8.8)),
 )
-# Until P has reached the far side of the Earth. Before it lies the noise that the W phase is compared with.
-RECORDING = Recording(before_s=420, after_s=1260)
+# Until the last W-phase round is over. Before it lies the noise that the W phase is compared with.
+RECORDING = Recording(before_s=420, after_s=2280)
 # The waves are worked out at a quarter of the rate, which carries all that reaches a distant station.
 _UPSAMPLING = 4
 _DIGITISER_NOISE_COUNTS = 8.0
@@ -60,7 +61,8 @@ class Scenario:
     def prepare(self) -> None:
         """The files are kept for the next run."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        if not (self.folder / "index.npy").exists():
+        last_s = EARTHQUAKE.time + RECORDING.after_s - 1
+        if not (self.folder / "index.npy").exists() or self.index()["end"][-1] < last_s:
             print(f"Simulating {STATIONS} stations, once, into {self.folder}", flush=True)
             _write_records(self.folder)
         if not self.inventory.exists():
@@ -68,16 +70,26 @@ class Scenario:
 
 
 def _write_records(folder: Path) -> None:
-    channels = [replace(one, rate_hz=RATE_HZ / _UPSAMPLING) for one in Scenario(folder).channels()]
-    decoder, random, rows = Decoder(), np.random.default_rng(0), []
+    rows = []
+    (folder / "index.npy").unlink(missing_ok=True)
     with (folder / "records.mseed").open("wb") as file:
-        for number, packet in enumerate(simulate(EARTHQUAKE, channels, load_modes(), ak135(), RECORDING)):
-            for record in encode(_digitised(packet, random)):
-                header = decoder.header(record)
-                rows.append((number, header.start, header.start + (header.samples - 1) / RATE_HZ, len(rows)))
-                file.write(record)
+        for number, start, end, record in simulated_records(Scenario(folder).channels(), RECORDING):
+            rows.append((number, start, end, len(rows)))
+            file.write(record)
     index = np.array(rows, _INDEX)
     np.save(folder / "index.npy", index[np.argsort(index["end"], kind="stable")])
+
+
+def simulated_records(
+    channels: list[Channel], recording: Recording
+) -> Iterator[tuple[int, float, float, bytes]]:
+    """Channel by channel: its number, the times of the first and the last sample, and the record."""
+    slower = [replace(one, rate_hz=RATE_HZ / _UPSAMPLING) for one in channels]
+    decoder, random = Decoder(), np.random.default_rng(0)
+    for number, packet in enumerate(simulate(EARTHQUAKE, slower, load_modes(), ak135(), recording)):
+        for record in encode(_digitised(packet, random)):
+            header = decoder.header(record)
+            yield number, header.start, header.start + (header.samples - 1) / RATE_HZ, record
 
 
 def _digitised(packet: Packet, random: np.random.Generator) -> Packet:

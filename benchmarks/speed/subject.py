@@ -57,11 +57,12 @@ def fill_buffers(engine: Engine, settings: Settings, scenario: Scenario, now: fl
 
 
 class Witness:
-    """Notes when the packet behind each revision was due at the daemon's socket, and how the loop stalls."""
+    """Notes when the packet behind each revision was due at the daemon's socket, and where time went."""
 
     def __init__(self, service: Service, timetable: Timetable) -> None:
         self.revisions: list[dict] = []
         self.stalls: list[dict] = []
+        self.jobs: list[dict] = []
         self._timetable = timetable
         self._taken_s: list[float] = []
         self._due: list[float] = []
@@ -81,6 +82,9 @@ class Witness:
     def complete(self, job, outcome) -> None:
         # A forecast follows from the result before it, which may be an inversion's.
         self._stages |= {job.stage, *(self._before_forecast if job.stage == "forecast" else ())}
+        flight, landed_s = self._driver.flights[job], time.monotonic()
+        spans = {"planning_s": flight.planned_s - flight.arrived_s, "job_s": landed_s - flight.planned_s}
+        self.jobs.append({"stage": job.stage, "after_origin_s": flight.planned - EARTHQUAKE.time} | spans)
         self._complete(job, outcome)
 
     def publish(self, outputs, arrived_s, **options) -> None:
@@ -131,6 +135,7 @@ async def serve(settings: Settings, scenario: Scenario, timetable: Timetable) ->
             "taken": feed.status.records - (engine.waveforms.tally.total() - irregular),
             "revisions": witness.revisions,
             "stalls": witness.stalls,
+            "jobs": witness.jobs,
         }
         print(json.dumps(found), flush=True)
 
