@@ -54,16 +54,32 @@ def distance_azimuth(
     from_latitude: ArrayLike, from_longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
 ) -> tuple[Array, Array]:
     """Distance, and azimuth at the first point, in degrees. The arguments broadcast."""
-    a, b = geocentric_rad(from_latitude), geocentric_rad(to_latitude)
-    turn = np.radians(np.subtract(to_longitude, from_longitude))
-    east = np.cos(b) * np.sin(turn)
-    north = np.cos(a) * np.sin(b) - np.sin(a) * np.cos(b) * np.cos(turn)
-    up = np.sin(a) * np.sin(b) + np.cos(a) * np.cos(b) * np.cos(turn)
+    east, north, up = _direction(from_latitude, from_longitude, to_latitude, to_longitude)
     return np.degrees(np.arctan2(np.hypot(east, north), up)), np.degrees(np.arctan2(east, north)) % 360
 
 
+def between_km(
+    from_latitude: ArrayLike, from_longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
+) -> Array:
+    """The distance alone, which is quicker."""
+    east, north, up = _direction(from_latitude, from_longitude, to_latitude, to_longitude)
+    away_deg: Array = np.degrees(np.arctan2(np.sqrt(east**2 + north**2), up))
+    return away_deg * KM_PER_DEG
+
+
 def distances_km(place: Place, latitudes: ArrayLike, longitudes: ArrayLike) -> Array:
-    return distance_azimuth(place.latitude, place.longitude, latitudes, longitudes)[0] * KM_PER_DEG
+    return between_km(place.latitude, place.longitude, latitudes, longitudes)
+
+
+def _direction(
+    from_latitude: ArrayLike, from_longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
+) -> tuple[Array, Array, Array]:
+    """From the Earth's centre to the second point, in east, north and up of the first."""
+    a, b = geocentric_rad(from_latitude), geocentric_rad(to_latitude)
+    turn = np.radians(np.subtract(to_longitude, from_longitude))
+    sin_a, cos_a, sin_b, cos_b, cos_turn = np.sin(a), np.cos(a), np.sin(b), np.cos(b), np.cos(turn)
+    north, up = cos_a * sin_b - sin_a * cos_b * cos_turn, sin_a * sin_b + cos_a * cos_b * cos_turn
+    return cos_b * np.sin(turn), north, up
 
 
 def arc(source: Place, station: Place) -> Arc:

@@ -34,5 +34,5 @@ def isochrones(times: TravelMap) -> tuple[Isochrone, ...]:
 
 
 def _thinned(line: Array) -> tuple[tuple[float, float], ...]:
-    corners = np.round(np.vstack([line[:-1:_EVERY], line[-1:]]), 2) + 0.0
-    return tuple((longitude, latitude) for longitude, latitude in corners.tolist())
+    longitudes, latitudes = (np.concatenate([line[:-1:_EVERY], line[-1:]]).round(2) + 0.0).T.tolist()
+    return tuple(zip(longitudes, latitudes, strict=True))

@@ -13,7 +13,7 @@ from tocsin.processors.arrays import Array, BoolArray
 from tocsin.processors.earth.geography import (
     EARTH_RADIUS_KM,
     KM_PER_DEG,
-    distance_azimuth,
+    between_km,
     distances_km,
     geocentric_rad,
 )
@@ -105,10 +105,8 @@ class TravelMap:
             lacking, offsets = np.isinf(found_s), np.arange(-ring, ring + 1)
             near_rows = np.clip(rows[lacking] + offsets[:, None], 0, self.grid.shape[0] - 1)
             near = near_rows, (columns[lacking] + offsets) % self.grid.shape[1]
-            away_deg, _ = distance_azimuth(
-                latitudes[lacking], longitudes[lacking], *self.grid.position(*near)
-            )
-            found_s[lacking] = (self.times_s[near] + away_deg * KM_PER_DEG / _LAST_LEG_KM_S).min(axis=(1, 2))
+            away_km = between_km(latitudes[lacking], longitudes[lacking], *self.grid.position(*near))
+            found_s[lacking] = (self.times_s[near] + away_km / _LAST_LEG_KM_S).min(axis=(1, 2))
         return found_s
 
 

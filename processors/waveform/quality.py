@@ -125,11 +125,13 @@ def _quantum(swing: Array) -> float:
 
 def _flat_crests(height: Array, plateau: _Plateau) -> int:
     first, stop = _spans(height >= 1 - plateau.shoulder).T
-    on_top = np.concatenate([[0], np.cumsum(np.abs(height - 1) <= plateau.top)])
-    samples = on_top[stop] - on_top[first]
-    return int(np.sum((samples >= plateau.samples) & (samples >= plateau.flatness * (stop - first))))
+    on_top = (np.abs(height - 1) <= plateau.top).nonzero()[0]
+    samples = on_top.searchsorted(stop) - on_top.searchsorted(first)
+    return int(np.count_nonzero(samples >= np.maximum(plateau.samples, plateau.flatness * (stop - first))))
 
 
 def _spans(mask: BoolArray) -> IntArray:
     """A row of first and one-past-last index for each run of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
