@@ -1,5 +1,6 @@
 """How each station is doing, in a word and in detail."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -78,22 +79,30 @@ class HealthMonitor:
         return changed
 
     def _judge(self, station_id: str, channels: list[ChannelState], now: float) -> StationHealth:
-        fresh = [one for one in channels if now - one.latest <= STALE_S]
-        found = [fault for one in channels for fault in self._faults(one, now)]
-        faults = {(fault.channel_id, fault.kind): fault for fault in found}
-        state: State = "degraded" if faults or len(fresh) < len(channels) else "ok"
-        if all(one.dead for one in fresh):
+        fresh, alive, gaps, latest = 0, False, 0, -math.inf
+        faults: dict[tuple[str, FaultKind], ChannelFault] = {}
+        for one in channels:
+            if now - one.latest <= STALE_S:
+                fresh, alive = fresh + 1, alive or not one.dead
+            if one.latest > latest:
+                latest = one.latest
+            gaps += one.gaps
+            for fault in self._faults(one, now):
+                faults[fault.channel_id, fault.kind] = fault
+        state: State = "degraded" if faults or fresh < len(channels) else "ok"
+        if not alive:
             state = "dead" if fresh else "stale"
         if disabled_by := self.disabled.get(station_id):
             state = "disabled"
-        latency_s = min((now - one.latest for one in channels if one.latest > -float("inf")), default=None)
-        gaps = sum(one.gaps for one in channels)
-        listed = tuple(faults[key] for key in sorted(faults))
+        latency_s = now - latest if latest > -math.inf else None
+        listed = tuple(faults[key] for key in sorted(faults)) if faults else ()
         return StationHealth(station_id, state, now, latency_s, gaps, listed, disabled_by)
 
     def _faults(self, state: ChannelState, now: float) -> list[ChannelFault]:
         name, recent = state.channel.id, now - _RECENT_S
-        learnt = [fault for found in self._findings.values() for fault in found.get(name, ())]
+        learnt: list[ChannelFault] = []
+        for found in self._findings.values():
+            learnt += found.get(name, ())
         last = max(state.last_clipped, state.last_gap, state.last_spoiled, state.last_bad_clock)
         if last <= recent and not state.dead and state.channel.response:
             return learnt

@@ -119,21 +119,16 @@ class WaveformStore:
         return channel_id in self._sequencers and self._sequencers[channel_id].history.dead
 
     def states(self) -> list[ChannelState]:
-        return [
-            ChannelState(
-                channel=one.history.channel,
-                latest=one.history.latest,
-                heard=one.heard,
-                dead=one.history.dead,
-                gaps=one.gaps,
-                last_gap=one.last_gap,
-                last_clipped=one.history.clipped[-1][1] if one.history.clipped else -math.inf,
-                last_spoiled=one.history.spoiled[-1][1] if one.history.spoiled else -math.inf,
-                spoiled_by=one.history.spoiled_by,
-                last_bad_clock=self._bad_clock.get(name, -math.inf),
-            )
-            for name, one in self._sequencers.items()
-        ]
+        states, never = [], -math.inf
+        for name, one in self._sequencers.items():
+            history = one.history
+            clipped = history.clipped[-1][1] if history.clipped else never
+            spoiled = history.spoiled[-1][1] if history.spoiled else never
+            present = history.channel, history.latest, one.heard, history.dead
+            past = one.gaps, one.last_gap, clipped, spoiled, history.spoiled_by
+            # By position, since names would take twice as long, for each of thousands of channels.
+            states.append(ChannelState(*present, *past, self._bad_clock.get(name, never)))
+        return states
 
     def cut(
         self, channel_id: str, start: float, end: float, around: float | None = None, spoiled: bool = False
