@@ -15,7 +15,8 @@ from tocsin.processors.waveform.trace import Packet
 log = structlog.get_logger()
 
 # The longest that a deciding packet waits to be acted on.
-_TICK_S = 0.1
+_TICK_S = 0.05
+_MOMENT_S = 0.001
 # A packet with an onset in it takes a millisecond or two, and as P crosses a dense network every one has.
 _PACKETS_PER_TURN = 16
 # In an exercise, in seconds of data: the length of a step, and how far the data may run ahead of a job.
@@ -45,10 +46,14 @@ class LivePace:
                 raise InputError(f"the wall clock was set back by {back_s:.0f} s; start again")
             began_s = time.monotonic()
             self._driver.step(now)
-            # Work that is left over goes on once the packets have had as long as the step took.
-            hurry = self._driver.engine.unfinished and not self._driver.catching_up
-            pause_s = min(time.monotonic() - began_s, _TICK_S) if hurry else _TICK_S
-            await self._driver.until_a_job_lands(pause_s)
+            await self._driver.until_a_job_lands(self._pause_s(time.monotonic() - began_s))
+
+    def _pause_s(self, step_s: float) -> float:
+        """Association that lags may do so for long, and shares the time with the packets. Cutting the
+        records for an inversion is soon over, so it leaves them only a moment."""
+        if self._driver.catching_up or not self._driver.engine.unfinished:
+            return _TICK_S
+        return min(step_s, _TICK_S) if self._driver.engine.behind else _MOMENT_S
 
     async def finish(self) -> None:
         while True:

@@ -62,16 +62,24 @@ async def test_work_that_takes_several_steps_is_as_old_as_the_packet_behind_the_
     assert [*gathering, await bench(3, "wphase"), await bench(4), await bench(5)] == [1, 1, 1, 1, 5]
 
 
-@pytest.mark.parametrize(("unfinished", "catching_up"), [(False, False), (True, False), (True, True)])
-async def test_only_work_that_is_left_over_cuts_the_pause_short(monkeypatch, unfinished, catching_up):
-    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=count(0, 0.004).__next__, time=time.time))
-    driver = Mock(now=None, catching_up=catching_up, engine=Mock(unfinished=unfinished))
+@pytest.mark.parametrize(
+    ("unfinished", "behind", "catching_up", "pause_s"),
+    [
+        (False, False, False, 0.05),
+        (True, False, False, 0.001),
+        (True, True, False, 0.02),
+        (True, True, True, 0.05),
+    ],
+)
+async def test_work_that_is_left_over_cuts_the_pause_short(
+    monkeypatch, unfinished, behind, catching_up, pause_s
+):
+    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=count(0, 0.02).__next__, time=time.time))
+    driver = Mock(now=None, catching_up=catching_up, engine=Mock(unfinished=unfinished, behind=behind))
     driver.until_a_job_lands.side_effect = InterruptedError
     with pytest.raises(InterruptedError):
         await LivePace(driver).run()
-    driver.until_a_job_lands.assert_called_once_with(
-        0.004 if unfinished and not catching_up else pace._TICK_S
-    )
+    driver.until_a_job_lands.assert_called_once_with(pause_s)
 
 
 async def test_a_large_batch_leaves_the_event_loop_its_turns():
