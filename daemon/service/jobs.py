@@ -81,8 +81,10 @@ class JobRunner:
         if job.background:
             self._background_wanted.set()
         call = partial(_run, job, self._settings)
+        # A magnitude should not wait for a forecast while another worker has nothing to do.
+        spills = job.urgent and not pool.is_free and self._heavy.is_free
         try:
-            return await pool.call(call)
+            return await (self._heavy if spills else pool).call(call, pool.lane.deadline_s)
         except DeadlineError:
             raise
         except WorkerLostError:  # as likely the fault of the machine as of the job

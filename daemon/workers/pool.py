@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import structlog
 
@@ -25,6 +25,12 @@ class Lane:
     niceness: int = 0
 
 
+class _Call(NamedTuple):
+    function: Callable[[], Any]
+    answer: asyncio.Future[Any]
+    deadline_s: float
+
+
 class Pool:
     """The queue holds one entry for each caller that waits, so the callers bound it."""
 
@@ -32,15 +38,25 @@ class Pool:
         """Each new worker calls `prepare` before it takes work, to load what its calls share."""
         self.lane = lane
         self._prepare = prepare
-        self._calls: asyncio.Queue[tuple[Callable[[], Any], asyncio.Future[Any]]] = asyncio.Queue()
+        self._calls: asyncio.Queue[_Call] = asyncio.Queue()
+        self._unanswered = 0
         self.ready = 0
         self.replaced = 0
 
-    async def call(self, function: Callable[[], Result]) -> Result:
-        """Raises CallError or WorkerLostError."""
+    @property
+    def is_free(self) -> bool:
+        """Whether a call would begin at once."""
+        return self._unanswered < self.ready
+
+    async def call(self, function: Callable[[], Result], deadline_s: float | None = None) -> Result:
+        """Raises CallError or WorkerLostError. The deadline is the lane's, unless one is given."""
         answer: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
-        self._calls.put_nowait((function, answer))
-        return await answer
+        self._calls.put_nowait(_Call(function, answer, deadline_s or self.lane.deadline_s))
+        self._unanswered += 1
+        try:
+            return await answer
+        finally:
+            self._unanswered -= 1
 
     async def run(self) -> None:
         await asyncio.gather(*(self._keep_one_worker() for _ in range(self.lane.workers)))
@@ -69,20 +85,21 @@ class Pool:
             while worker.alive:
                 try:
                     async with asyncio.timeout(_IDLE_CHECK_S):
-                        function, answer = await self._calls.get()
+                        call = await self._calls.get()
                 except TimeoutError:
                     continue
-                await self._answer(worker, function, answer)
+                await self._answer(worker, call)
             raise WorkerLostError("its process died")
         finally:
             self.ready -= 1
 
-    async def _answer(self, worker: Worker, function: Callable[[], Any], answer: asyncio.Future[Any]) -> None:
+    async def _answer(self, worker: Worker, call: _Call) -> None:
         if not worker.alive:
-            self._calls.put_nowait((function, answer))
+            self._calls.put_nowait(call)
             return
+        function, answer, deadline_s = call
         try:
-            result = await worker.call(function, self.lane.deadline_s)
+            result = await worker.call(function, deadline_s)
         except (CallError, WorkerLostError) as error:
             if not answer.done():
                 answer.set_exception(error)

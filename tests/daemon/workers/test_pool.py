@@ -48,6 +48,18 @@ async def test_a_worker_that_hangs_or_dies_is_replaced_and_the_queue_goes_on(cal
         await eventually(lambda: not is_running(first))
 
 
+async def test_a_pool_is_free_between_calls_and_a_call_may_bring_its_own_deadline():
+    async with running(deadline_s=600.0) as pool:
+        assert not pool.is_free
+        await eventually(lambda: pool.is_free)
+        hanging = asyncio.create_task(pool.call(HANG, deadline_s=0.5))
+        await asyncio.sleep(0)
+        assert not pool.is_free
+        with pytest.raises(DeadlineError, match=r"in 0\.5 s"):
+            await hanging
+        await eventually(lambda: pool.replaced and pool.is_free)
+
+
 async def test_a_worker_that_dies_idle_is_replaced_before_it_is_needed():
     async with running() as pool:
         os.kill(await pool.call(os.getpid), signal.SIGKILL)
