@@ -5,7 +5,7 @@ import numpy as np
 from tocsin.processors.arrays import Array, IntArray
 from tocsin.processors.compiled import compiled
 
-# The front is a calendar queue (Brown 1988), which is quicker than a heap: each node waits in a list for the
+# The front is a calendar queue, which is quicker than a heap: each node waits in a list for the
 # slot of time in which it is due, and the slots go round.
 _SLOTS = 2**13
 _SLOTS_PER_CROSSING = 1024  # of the quickest cell: a slot then holds a few nodes of an ocean-wide front

@@ -122,12 +122,19 @@ class WaveformStore:
         states, never = [], -math.inf
         for name, one in self._sequencers.items():
             history = one.history
-            clipped = history.clipped[-1][1] if history.clipped else never
-            spoiled = history.spoiled[-1][1] if history.spoiled else never
-            present = history.channel, history.latest, one.heard, history.dead
-            past = one.gaps, one.last_gap, clipped, spoiled, history.spoiled_by
-            # By position, since names would take twice as long, for each of thousands of channels.
-            states.append(ChannelState(*present, *past, self._bad_clock.get(name, never)))
+            state = ChannelState(  # by position, as names take twice as long
+                history.channel,
+                history.latest,
+                one.heard,
+                history.dead,
+                one.gaps,
+                one.last_gap,
+                history.clipped[-1][1] if history.clipped else never,
+                history.spoiled[-1][1] if history.spoiled else never,
+                history.spoiled_by,
+                self._bad_clock.get(name, never),
+            )
+            states.append(state)
         return states
 
     def cut(
