@@ -42,7 +42,7 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; without any, all")
-    parser.add_argument("--speed", type=float, default=4, help="of the earthquake, over real time")
+    parser.add_argument("--speed", type=float, default=1, help="of the earthquake, over real time")
     parser.add_argument("--minutes", type=float, default=_MINUTES, help=f"of shaking, up to {_MINUTES}")
     parser.add_argument("--out", type=Path, default=Path("out/speed"), help="for 750 MB of simulated records")
     arguments = parser.parse_args()

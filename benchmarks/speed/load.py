@@ -126,10 +126,12 @@ def _latencies(run: Run) -> Iterator[Figure]:
     alerts = [one for one in run.revisions if one["topic"].startswith("alerts")]
     # An event's revision may give way to its next on the way out, but an alert's never.
     events = [one for one in run.revisions if one not in alerts and np.isfinite(one["latency_s"])]
+    quick = _without_inversions(events)
     for name, chosen, goal in (
         ("alerts", alerts, 1.0),
         ("of them decided without an inversion", _without_inversions(alerts), 1.0),
-        ("event revisions without an inversion", _without_inversions(events), None),
+        ("event revisions without an inversion", quick, None),
+        ("event revisions from an inversion", [one for one in events if one not in quick], None),
     ):
         seconds = [one["latency_s"] for one in chosen] or [np.nan]
         yield Figure(f"Packet to subscriber, {len(chosen)} {name}: median", np.median(seconds), "s")
