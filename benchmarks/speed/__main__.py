@@ -1,6 +1,8 @@
 """Print each figure of speed and memory beside its goal. It needs Linux, Mosquitto and an idle machine.
 
 python -m benchmarks.speed [PART...]
+
+The part `load` plays an earthquake in real time, for 40 minutes, unless --speed or --minutes shorten it.
 """
 
 import os

@@ -134,7 +134,7 @@ def _latencies(run: Run) -> Iterator[Figure]:
         ("event revisions from an inversion", [one for one in events if one not in quick], None),
     ):
         seconds = [one["latency_s"] for one in chosen] or [np.nan]
-        yield Figure(f"Packet to subscriber, {len(chosen)} {name}: median", np.median(seconds), "s")
+        yield Figure(f"To the subscriber, {len(chosen)} {name}: median", np.median(seconds), "s")
         yield Figure("  99th percentile", np.quantile(seconds, 0.99, method="higher"), "s", under=goal)
 
 
@@ -146,15 +146,15 @@ def measure(folder: Path, speed: float, after_origin_s: float) -> Iterator[Figur
     few = run_daemon(Scenario(folder, _FEW_STATIONS), Timetable(QUIET_S, 1.0, 0.0))
     yield Figure(f"{_FEW_STATIONS} stations in real time, with workers: CPU", few.quiet_cores, "cores")
     yield Figure("  memory with full buffers", few.quiet_gb, "GB")
+    print(f"  The next part takes {(QUIET_S + after_origin_s / speed) / 60 + 1:.0f} min.", flush=True)
     run = run_daemon(Scenario(folder), Timetable(QUIET_S, speed, after_origin_s))
     yield Figure(f"{STATIONS} stations in real time, with workers: CPU", run.quiet_cores, "cores", under=0.5)
     yield Figure("  memory with full buffers", run.quiet_gb, "GB", under=2.5)
     yield Figure("Ten times the stations: CPU", run.quiet_cores / few.quiet_cores, "times", under=10)
     yield Figure("  memory", run.quiet_gb / few.quiet_gb, "times", under=10)
     if after_origin_s:
-        name = (
-            f"{after_origin_s / 60:g} min of an Mw {EARTHQUAKE.tensor.mw:.1f}, at {speed:g} times real time"
-        )
+        pace = "in real time" if speed == 1 else f"at {speed:g} times real time"
+        name = f"{after_origin_s / 60:g} min of an Mw {EARTHQUAKE.tensor.mw:.1f}, {pace}"
         stall_s = max((one["stall_s"] for one in run.stalls), default=0.0)
         yield Figure(f"{name}: longest stall", 1000 * stall_s, "ms", under=250)
         yield Figure("  CPU of the event loop's process, a second of data", run.loop_cores, "s")
