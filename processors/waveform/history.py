@@ -9,7 +9,7 @@ import numpy as np
 from tocsin.processors.waveform.buffer import SampleBuffer
 from tocsin.processors.waveform.channel import Channel
 from tocsin.processors.waveform.decimation import FASTEST_LONG_PERIOD_HZ, HALF_LENGTH_S, decimate
-from tocsin.processors.waveform.quality import clipped_samples, is_dead, may_clip
+from tocsin.processors.waveform.quality import clipped_samples, is_dead
 from tocsin.processors.waveform.stretch import Stretch
 from tocsin.processors.waveform.trace import Trace
 
@@ -118,8 +118,6 @@ class ChannelHistory:
 
     def _judge_clipping(self, pieces: list[Stretch], start: float, end: float) -> None:
         for piece in pieces:
-            if not may_clip(piece.counts):
-                continue
             # A long record is judged in the same windows as a stream of short ones.
             for first in np.arange(max(start, piece.start), min(end, piece.next_time), _DIGEST_S).tolist():
                 part = piece.part(first - _CONTEXT_S, first + _DIGEST_S)

@@ -53,7 +53,7 @@ _SMALLEST_PLATEAU_COUNTS = min(plateau.swing_counts for plateau in _PLATEAUS)
 
 @compiled
 def may_clip(counts: Array) -> bool:
-    """A quick look, which clears most records."""
+    """A quick look, which clears most windows. It says nothing of their parts, whose extremes may differ."""
     lows = highs = load(counts[-WIDTH:])
     for i in range(len(counts) // WIDTH):
         four = joined(counts[WIDTH * i], counts[WIDTH * i + 1], counts[WIDTH * i + 2], counts[WIDTH * i + 3])
@@ -71,14 +71,11 @@ def may_clip(counts: Array) -> bool:
 
 def clipped_samples(channel: Channel, counts: Array) -> IntArray:
     """The samples that lie on a rail. Each side is judged alone, and full scale is not assumed."""
-    highest, lowest = counts.max(), counts.min()
-    if highest - lowest < _SMALLEST_RAIL_COUNTS:
+    if not may_clip(counts):
         return np.zeros(0, np.int64)
     swing = counts - counts.mean()
     clipped = _on_upper_rail(swing) | _on_upper_rail(-swing)
-    if (
-        sensitivity := _broadband_sensitivity(channel)
-    ) and highest - lowest > _LINEAR_RANGE_M_S * sensitivity:
+    if (sensitivity := _broadband_sensitivity(channel)) and np.ptp(counts) > _LINEAR_RANGE_M_S * sensitivity:
         clipped |= (np.abs(swing) > _LINEAR_RANGE_M_S * sensitivity) & (
             np.abs(swing) > _PLATEAUS[-1].swing_counts
         )

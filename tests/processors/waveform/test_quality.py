@@ -43,6 +43,15 @@ def test_the_quick_look_sees_a_low_rail_wherever_it_lies_in_a_record(side, size)
         assert not may_clip(counts)
 
 
+def test_a_spike_elsewhere_in_a_long_record_does_not_hide_a_low_rail():
+    wave = 50_000 * GROWING[::-1]
+    counts = np.clip(wave, None, 32767).astype(np.int32)
+    counts[-100] = 40_000
+    store = WaveformStore.holding(Inventory([channel()]), packets(counts, len(counts)))
+    time = store.cut("XX.ONE..BHZ", -math.inf, math.inf).clipped_at
+    assert time == pytest.approx(T0 + TIMES[np.argmax(wave > 32767)], abs=0.5, rel=0)
+
+
 def test_clipping_is_found_after_decimation_to_one_sample_a_second():
     counts = signal.resample_poly(np.clip(4e7 * GROWING, -8e6, 8e6), 1, 20)
     assert 110 < clipped_at(counts, rate_hz=1.0) < 240
