@@ -10,7 +10,7 @@ from rich.table import Table
 
 from tocsin.daemon.publish.message import TOPIC_ROOT, Message
 from tocsin.daemon.terminal.messages import render
-from tocsin.processors.earth.geography import KM_PER_DEG, distance_azimuth
+from tocsin.processors.earth.geography import between_km
 from tocsin.processors.engine.event import Event
 from tocsin.processors.simulation.earthquake import Earthquake
 from tocsin.processors.tensor.algebra import MomentTensor, kagan_angle_deg
@@ -73,9 +73,7 @@ class Commentary:
 
     def _hypocentre(self, origin: Json) -> list[tuple[str, ...]]:
         truth = self._truth
-        off_deg, _ = distance_azimuth(
-            truth.latitude, truth.longitude, origin["latitude"], origin["longitude"]
-        )
+        off_km = between_km(truth.latitude, truth.longitude, origin["latitude"], origin["longitude"])
         late_s = parse_time(origin["time"]) - truth.time
         fixed = " (fixed)" if origin["depth_fixed"] else ""
         return [
@@ -84,7 +82,7 @@ class Commentary:
                 "Epicentre",
                 f"{truth.latitude:.2f} {truth.longitude:.2f}",
                 f"{origin['latitude']:.2f} {origin['longitude']:.2f}",
-                f"{off_deg * KM_PER_DEG:.0f} km",
+                f"{off_km:.0f} km",
             ),
             (
                 "Depth",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from obspy.taup.seismic_phase import SeismicPhase
 
-from tocsin.processors.arrays import Array
+from tocsin.processors.arrays import Array, true_spans
 from tocsin.processors.earth.geography import KM_PER_DEG
 from tocsin.processors.earth.phases import PHASES, GuidedWave, Phase, Ray
 from tocsin.processors.earth.traveltimes import Branches, TravelTimes
@@ -93,9 +93,7 @@ def _arrivals(ray: Ray, model: Any) -> Array:
 
 
 def _fit_curve(time_s: Array, slowness: Array) -> Iterator[Array]:
-    for first, last in np.flatnonzero(np.diff(np.isfinite(time_s), prepend=False, append=False)).reshape(
-        -1, 2
-    ):
+    for first, last in true_spans(np.isfinite(time_s)):
         yield from _fit_branch(time_s, slowness, first, last)
 
 

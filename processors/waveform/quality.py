@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tocsin.processors.arrays import Array, BoolArray, IntArray
+from tocsin.processors.arrays import Array, BoolArray, IntArray, true_spans
 from tocsin.processors.compiled import compiled
 from tocsin.processors.lanes import WIDTH, if_less, joined, lane, load
 from tocsin.processors.waveform.channel import Channel
@@ -108,7 +108,7 @@ def _on_upper_rail(swing: Array) -> BoolArray:
     at_peak = np.asarray(swing == peak)
     if peak >= _SMALLEST_RAIL_COUNTS and at_peak.sum() >= _FEWEST_ON_RAIL:
         step = max(_STEP_OFF_RAIL_COUNTS, _STEP_OFF_RAIL_QUANTA * _quantum(swing))
-        for first, stop in _spans(at_peak):
+        for first, stop in true_spans(at_peak):
             beside = min(swing[max(first - 1, 0)], swing[min(stop, len(swing) - 1)])
             if stop - first >= _FEWEST_ON_RAIL and peak - beside > step:
                 return at_peak
@@ -121,14 +121,7 @@ def _quantum(swing: Array) -> float:
 
 
 def _flat_crests(height: Array, plateau: _Plateau) -> int:
-    first, stop = _spans(height >= 1 - plateau.shoulder).T
+    first, stop = true_spans(height >= 1 - plateau.shoulder).T
     on_top = (np.abs(height - 1) <= plateau.top).nonzero()[0]
     samples = on_top.searchsorted(stop) - on_top.searchsorted(first)
     return int(np.count_nonzero(samples >= np.maximum(plateau.samples, plateau.flatness * (stop - first))))
-
-
-def _spans(mask: BoolArray) -> IntArray:
-    """A row of first and one-past-last index for each run of True."""
-    padded = np.zeros(len(mask) + 2, bool)
-    padded[1:-1] = mask
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)

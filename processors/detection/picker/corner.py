@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.signal import detrend
 
-from tocsin.processors.arrays import Array, BoolArray
+from tocsin.processors.arrays import Array, BoolArray, true_spans
 from tocsin.processors.detection.picker.glitch import (
     DETAIL,
     HARMFUL,
@@ -132,7 +132,7 @@ def _held(counts: Array) -> BoolArray:
 
 def _longest_clear(broken: BoolArray, held: BoolArray, first: int) -> slice:
     """The longest stretch between corners, if that is a fair part of all that is not held on a rail."""
-    edges = np.flatnonzero(np.diff(~(broken | held)[first:], prepend=False, append=False)).reshape(-1, 2)
+    edges = true_spans(~(broken | held)[first:])
     start, stop = max(edges.tolist(), key=lambda edge: edge[1] - edge[0], default=(0, 0))
     if stop - start < np.count_nonzero(~held[first:]) / 4:
         return slice(first, first)
